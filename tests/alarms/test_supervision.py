@@ -251,8 +251,7 @@ def test_chatter_outlasts_restarts_until_a_quiet_minute(board, level, dropped):
     def restart():
         chattering = panel.logic.chatter_memories()
         panel.clock.advance(3)
-        panel.start(loops=panel.logic.loops.memories())
-        panel.logic.remember_chatter(chattering | {"removed.ac_loss": "alarm"})
+        panel.start(loops=panel.logic.loops.memories(), chattering=chattering | {"removed.ac_loss": "alarm"})
 
     for state in [level, "normal"] * 10:
         panel.set("north.ac_loss", state)

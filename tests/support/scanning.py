@@ -24,11 +24,11 @@ class Scanning:
         self.run(run_s)
         self.events.clear()
 
-    def start(self, memories=None, wires=None, loops=None):
+    def start(self, memories=None, wires=None, loops=None, chattering=None):
         """A new firmware. The old one, if any, is left as a kill leaves it."""
         self.killed = getattr(self, "board", None), getattr(self, "killed", None)  # a collected pin would be freed
         self.board = Board(self.layout, wires or RigWires(self.copper, self.clock.monotonic))
-        self.logic = PanelLogic(self.site, self.layout, memories or {}, loops)
+        self.logic = PanelLogic(self.site, self.layout, memories or {}, loops, chattering)
         self.scanner = Scanner(self.board, self.logic, self.clock, self.site.timing.debounce)
 
     def scans(self, seconds):

@@ -34,19 +34,23 @@ class PanelLogic:
         self,
         site: Site,
         layout: Layout,
-        memories: Mapping[str, BatteryMemory],
+        battery_memories: Mapping[str, BatteryMemory],
         loop_memories: Mapping[str, LoopMemory] | None = None,
+        chatter_memories: Mapping[str, ChatterMemory] | None = None,
     ) -> None:
         self.outputs = Outputs()
         self.revision = 0  # rises whenever the snapshot changes, except for the batteries' charge
         self.next_presses = 0
         self.lamp_test = False
         self.unjudged: frozenset[str] = frozenset()  # the services' troubles that may or may not be present
-        self.batteries = Batteries(layout, monitoring(site.site.rules), memories)
+        self.batteries = Batteries(layout, monitoring(site.site.rules), battery_memories)
         self.loops = Loops(layout, loop_memories or {})
         self._layout = layout
         self._covers = {booster.id: booster.covers for booster in site.boosters}
         self._inputs = watched_inputs(layout, site.timing.debounce, site.timing.chatter_limit)
+        for name, memory in (chatter_memories or {}).items():  # a restart must not restore a chattering point
+            if name in self._inputs:
+                self._inputs[name].watch.remember_chatter(memory)
         self._inputs_of = {
             b.id: [each for each in self._inputs.values() if each.booster == b.id] for b in layout.boosters
         }
@@ -93,11 +97,6 @@ class PanelLogic:
         self._drive_outputs(now)
         self._quiet_until = self._next_work(now)
         return changes
-
-    def remember_chatter(self, memories: Mapping[str, ChatterMemory]) -> None:
-        """Call it before the first step, so that a restart does not restore a point that was chattering."""
-        for name in memories.keys() & self._inputs.keys():
-            self._inputs[name].watch.remember_chatter(memories[name])
 
     def chatter_memories(self) -> dict[str, ChatterMemory]:
         points = (each for each in self._inputs.values() if each.role == "point")
