@@ -2,14 +2,11 @@ import subprocess
 
 import pytest
 
+from bdapanel_rig.benchmarks.card_wear import DAY_S, MOST_MB_A_DAY, REST_S, SETTLE_S
 from vm.disk import Disk
 from vm.installing import SITE_PATH, STATE
 from vm.steps import TROUBLE_ONLY, alarm_and_restore, await_journalled, await_told, main_pid, matching
 
-MOST_MB_A_DAY = 20
-SETTLE_S = 90
-# Each stretch holds one of the panel's two regular writes: how long it is watched, and how often that write comes.
-STRETCHES_S = ((660, 600), (240, 900))
 SPOIL_THE_SITE = f"sed -i s/label/lable/ {SITE_PATH}; rm /etc/bdapanel/mqtt.password"
 STATE_DISK_SLOT = "$(dirname $(readlink -f /sys/block/vdb/device))"
 
@@ -76,19 +73,17 @@ def test_it_boots_with_no_state_disk_and_a_bad_site_file_and_takes_the_disk_when
 
 def test_at_rest_it_spares_the_card(pi_with_state_disk, report):
     """The state has a disk of its own, so that Debian's chores after a boot are not counted as the panel's."""
-    pi, mb_a_day = pi_with_state_disk, 0.0
+    pi = pi_with_state_disk
     system, state = pi.disks
     pi.ask("pause", SETTLE_S)
     pi.run("journalctl --sync; sync")
-    system_before, logged = system.bytes_written, pi.run("journalctl -q -b -u bdapanel")
-    for watched_s, period_s in STRETCHES_S:
-        before = state.bytes_written
-        pi.ask("pause", watched_s)
-        pi.run("sync")
-        assert state.bytes_written > before, "the regular write did not fall in this stretch"
-        mb_a_day += (state.bytes_written - before) * 86400 / period_s / 1e6
+    system_before, state_before = system.bytes_written, state.bytes_written
+    logged = pi.run("journalctl -q -b -u bdapanel")
+    pi.ask("pause", REST_S)
+    pi.run("sync")
+    mb_a_day = (state.bytes_written - state_before) * DAY_S / REST_S / 1e6
     system_kb = (system.bytes_written - system_before) / 1e3
     report(f"At rest: the state disk gets {mb_a_day:.1f} MB a day. The system disk got {system_kb:.0f} kB meanwhile.")
-    report("Changed there: " + " ".join(pi.run("find / -xdev -type f -mmin -15").split()))
+    report("Changed there: " + " ".join(pi.run(f"find / -xdev -type f -mmin -{REST_S // 60}").split()))
     assert pi.run("journalctl -q -b -u bdapanel") == logged, "the panel's log would wear the system disk"
-    assert mb_a_day <= MOST_MB_A_DAY
+    assert 0 < mb_a_day <= MOST_MB_A_DAY

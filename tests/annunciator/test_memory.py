@@ -45,16 +45,16 @@ def test_a_charge_that_cannot_be_is_no_memory(tmp_path):
     assert BatteryFile(tmp_path, ManualClock()).load() == {}
 
 
-def test_a_quiet_day_writes_four_times_an_hour_and_damp_at_once(tmp_path, panel):
+def test_a_quiet_day_writes_twice_an_hour_and_damp_at_once(tmp_path, panel):
     saver, given = MemorySaver(panel.logic, BatteryFile(tmp_path, panel.clock), LoopFile(tmp_path)), []
     saver.worker.give = lambda now, memories: given.append(memories)
     for second in range(0, 3600, 10):
         saver.step(second)
-    assert len(given) == 4
+    assert len(given) == 2
     for state in ("alarm", "normal", 7000):
         panel.set("north.booster_fail", state, 0.2)
         saver.step(3599)
-    assert len(given) == 5 and any(memory.last_count for memory in given[-1][1].loops.values())
+    assert len(given) == 3 and any(memory.last_count for memory in given[-1][1].loops.values())
     saver.worker.stop()
 
 

@@ -15,6 +15,7 @@ from bdapanel.journal.database import FILE_NAME, StorageError
 from bdapanel.services import housekeeping
 from tests.support.events import make_event, seed, stalled, stored
 from tests.support.hub import eventually, running_hub
+from tests.support.response import building
 from tests.support.sites import make_site
 
 SITE = make_site()
@@ -268,3 +269,13 @@ async def test_programs_that_open_a_new_journal_at_once_all_succeed(tmp_path):
         for db in await asyncio.gather(*(asyncio.to_thread(database.connect, tmp_path / str(n)) for _ in range(4))):
             assert db.execute("SELECT count(*) FROM event").fetchone() == (0,)
             db.close()
+
+
+async def test_a_quiet_panel_finds_a_failed_disk_within_ten_minutes(tmp_path, monkeypatch):
+    disk = Disk(monkeypatch)
+    async with building(tmp_path) as b:
+        await disk.fail(b.hub, "query_only = ON")
+        await b.wait(300)
+        assert trouble(b.hub) is None
+        await b.wait(301)
+        await eventually(lambda: trouble(b.hub), "the storage trouble")

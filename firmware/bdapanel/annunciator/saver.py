@@ -8,7 +8,7 @@ from bdapanel.annunciator.memory_files import BatteryFile, LoopFile, WiringMemor
 from bdapanel.annunciator.worker import Worker
 
 # After a power cut, the panel takes the time of the last save as the start of the cut.
-SAVE_EVERY_S, SAVE_ON_BATTERY_EVERY_S = 900, 60
+SAVE_EVERY_S, SAVE_ON_BATTERY_EVERY_S = 1800, 60
 RETRY_S = 5
 
 _Memories = tuple[dict[str, BatteryMemory], WiringMemory]

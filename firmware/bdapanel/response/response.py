@@ -22,7 +22,7 @@ from bdapanel.response.wording import Wording
 from bdapanel.site.model import Site
 
 DAMAGE = "damaged_record"  # this trouble stands until someone takes its call
-STORE_LAST_SCAN_S = 600  # rarely, to spare the SD card
+STORE_LAST_SCAN_S = 600  # rarely, to spare the SD card. This write is also how a quiet panel finds a failed disk.
 
 
 class Response:

@@ -1,7 +1,6 @@
 """Looking after the journal, well after start-up so that its size never delays that."""
 
 import asyncio
-import itertools
 from contextlib import suppress
 from functools import partial
 
@@ -10,17 +9,15 @@ from bdapanel.journal import events, pruning
 from bdapanel.journal.database import StorageError, check
 
 _FIRST_S = 60
-_PROBE_EVERY_S = 3600  # a quiet panel would not otherwise notice that its disk has failed
+_EVERY_S = 86400
 _LONGEST_S = 1800
 
 
 async def run(hub: Hub) -> None:
     await asyncio.sleep(_FIRST_S)
-    for hour in itertools.count():
-        await hub.journal.mend()
-        if hour % 24 == 0:
-            await check_and_prune(hub)
-        await asyncio.sleep(_PROBE_EVERY_S)
+    while True:
+        await check_and_prune(hub)
+        await asyncio.sleep(_EVERY_S)
 
 
 async def check_and_prune(hub: Hub) -> None:

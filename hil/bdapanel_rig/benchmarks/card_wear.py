@@ -3,7 +3,7 @@
 The unmodified firmware, with 32 boosters, MQTT and a pager, keeps its state on a fresh ext4 file system on a loop
 device. The figure is the kernel's count of sectors written to that device, so it includes ext4's own journal and
 metadata. It is taken over 30 minutes of real time, a whole number of periods of both regular writes, and scaled
-to a day. It leaves out the hourly test write, which is one small commit, and the rest of the system.
+to a day. It leaves out the rest of the system.
 """
 
 import os
@@ -21,6 +21,7 @@ from bdapanel_rig.peers.mosquitto import HOST, Mosquitto
 from bdapanel_rig.sites import write_site
 
 SETTLE_S, REST_S, DAY_S = 90, 1800, 86400
+MOST_MB_A_DAY = 20
 SECTOR_BYTES = 512
 
 
@@ -35,7 +36,7 @@ def run() -> list[Figure]:
             time.sleep(REST_S)
             written = _bytes_written(panel.state_dir) - before
             panel.ready()  # a panel that had died would have written nothing
-    return [Figure("Written to the card at rest", written * DAY_S / REST_S / 1e6, "MB a day", at_most=20)]
+    return [Figure("Written to the card at rest", written * DAY_S / REST_S / 1e6, "MB a day", at_most=MOST_MB_A_DAY)]
 
 
 @contextmanager
