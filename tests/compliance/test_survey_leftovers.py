@@ -144,6 +144,8 @@ HARMLESS = {
     "a ticked box": beside("Sign-off", [["Pass", "X"], ["Fail", ""]]),
     "counts": under(["Pass", 20], ["Fail", 0], ["% passing", "100%"]),
     "a summary of levels": beside("Summary", [["Level", "DL", "UL", "DAQ", "Result"], [1, *GOOD, "PASS"]]),
+    "a second serial number": with_column("Serial 2", lambda n: 104500 + 7 * n),
+    "a lettered appendix": beside("Appendix B1", [["See drawing"]]),
     "a moved spot": note("No access to the center; measured 6 ft east"),
     "a spot near a stair": note("Moved away from the stair door", weak=[7]),
     "a note on a failed cell": note("FAIL: -104 dBm inside the vault", weak=[7]),
@@ -313,6 +315,11 @@ DOUBTFUL = {
     "a note that it failed": (note("Uplink failed here"), "row 8"),
     "a note of another floor": (note("B1 not tested"), "row 8"),
     "a note of a stair on a failed cell": (note("Also no signal in stair B", weak=[7]), "row 8"),
+    "levels from a second antenna": (with_column("Antenna 2", 108), "Antenna 2"),
+    "scores by another tester": (with_column("Second tech", lambda n: 2 if n < 4 else 4), "Second tech"),
+    "scores under a witness": (with_column("Witness", lambda n: 2 if n < 4 else 3.4), "Witness"),
+    "a plan of a floor with no readings": (beside("Plan B1", [["x"]]), "Plan B1"),
+    "a reading from outside a locked room": (note("Could not access - reading taken from hallway"), "row 8"),
     "columns past the limit": ({"Data": [HEAD, *cells(extra=lambda n: [""] * 100 + [-108])]}, "100 columns"),
 }
 

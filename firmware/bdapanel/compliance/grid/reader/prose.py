@@ -70,7 +70,7 @@ _FAIL = re.compile(
 # How a code or a procedure speaks of failure, in the present tense and of no place in particular.
 _RULE = re.compile(r"\bshall\b|^(in the event|when)\b|^failure (to|of)\b.* (is|results in)\b")
 _NOTHING_LEFT_OUT = re.compile(r"^(no|zero) (\w+ ){1,2}(was|were) \w+( \w+)?\.?$|^nothing was|:? (none|0)\.?$")
-_MOVED = re.compile(r"\b(moved|instead|cabinet|enclosure|(measured|taken|tested) (at|from|in|outside|\d))")
+_MOVED = re.compile(r"\b(moved|instead|cabinet|enclosure|(measured|taken|tested) (at|in|\d))")
 
 
 def clauses(text: str) -> list[str]:
@@ -104,7 +104,8 @@ def says_fail(words: str) -> bool:
 def says_not_measured(words: str) -> bool:
     """Whether the text says that something was not measured.
 
-    A spot that was moved, a locked equipment cabinet and a key to the sheet's marks do not count.
+    A spot that was moved, a locked equipment cabinet and a key to the sheet's marks do not count. A reading taken from
+    outside the place does.
     """
     if not NOT_MEASURED.search(words) or _NOTHING_LEFT_OUT.search(words):
         return False

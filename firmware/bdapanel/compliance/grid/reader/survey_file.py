@@ -1,10 +1,11 @@
 """Reading a survey's file, and accounting for every part of it."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from bdapanel.compliance.findings import listed, sentence
-from bdapanel.compliance.grid.floors import floor_key
+from bdapanel.compliance.grid.floors import floor_key, floors_in_prose
 from bdapanel.compliance.grid.reader import fields, prose
 from bdapanel.compliance.grid.reader.assembly import assemble
 from bdapanel.compliance.grid.reader.captions import PLACE, is_paperwork
@@ -93,8 +94,18 @@ def _unread(reader: SheetReader, surveyed: Surveyed, explained: set[tuple[Sheet,
     lines = [line for line in reader.leftovers if (reader.sheet, line.number) not in explained]
     yield from unread_rows(reader.sheet, lines, surveyed)
     yield from _places_without_readings(reader, lines)
+    if not (reader.entries or reader.named):
+        yield from _floor_in_name(reader.sheet, surveyed)
     for table in reader.tables:
         yield from unread_columns(table, surveyed)
+
+
+def _floor_in_name(sheet: Sheet, surveyed: Surveyed) -> Iterator[str]:
+    """A sheet called "Plan B1" shows that the building has that floor. One called "Appendix B1" does not."""
+    name = re.sub(r"\b(appendix|table|form|figure) \w+", "", plain(sheet.name.replace("_", " ")))
+    if any(map(surveyed.lacks_any_like, floors_in_prose(name))):
+        option = f'--ignore-sheet "{sheet.name}"'
+        yield f"{sheet} is named for a floor that has no readings. Add them, or leave it out with {option}"
 
 
 def _places_without_readings(reader: SheetReader, lines: list[Line]) -> Iterator[str]:

@@ -27,6 +27,7 @@ _BOOKKEEPING = re.compile(
     r"address|seq(uence)?|line|record|entry|samples|count|cal|calibrat\w+|elevation|altitude|"
     r"unit|apt|apartment|battery)\b"
 )
+_ANOTHER = re.compile(r"\b(second|2nd|other|alt(ernate)?)\b| \d$")  # as in "Antenna 2", over a second set of readings
 _MEASURE = re.compile(
     r"\b(dbm|rssi|signal|daq|audio|voice|quality|dl|ul|downlink|uplink|talk|rx|tx|margin|crit\w*|priority|floor|level|"
     r"band|channel|freq\w*|result|pass\w*|fail\w*|coverage|score|grade|rating|retest|check|heard|comms?|"
@@ -35,6 +36,7 @@ _MEASURE = re.compile(
 # No rule set limits these figures. P25 is commonly taken to need this much for DAQ 3, so a person must look at anything
 # worse.
 _DIGITAL = {r"\b(sinr|snr|cinr|s n r)\b": (18.0, 200.0), r"\b(f?ber)\b": (0.0, 2.5)}
+_ONLY_A_DAQ = 3.4  # a step of that scale, and hardly the number of a tester or an antenna
 _MARK = re.compile(
     r"yes|no|y|n|x|f|c|ca|crit|true|false|"
     r"[*!]+|[✓✔☑☒✗✘]|weak|marginal|low|fair|red|static|scratchy|choppy|noisy|broken( up)?"
@@ -178,10 +180,13 @@ def _could_hold(heading: str, values: list[str]) -> str:
     if names_a_measure and not is_bookkeeping:
         return "readings, floors or verdicts"
     counts_up = all_figures and len(figures) > 5 and all(second - first == 1 for first, second in pairwise(figures))
+    look_like_readings = bool(figures) and all(-30 < figure <= 5 or 40 <= figure <= 130 for figure in figures)
+    if look_like_readings and not counts_up and (_ANOTHER.search(heading) or _ONLY_A_DAQ in figures):
+        return "readings"
     if counts_up or (is_bookkeeping and not names_a_measure):
         is_judge = re.search("inspector|witness", heading) and distinct & {"f", "no", "n"}
         return "verdicts" if is_judge or {"p", "f"} == distinct else ""
-    if figures and all(-30 < figure <= 5 or 40 <= figure <= 130 for figure in figures):
+    if look_like_readings:
         return "readings"
     if re.fullmatch(r"(bda|booster|das|system) on", heading) and distinct <= {"yes", "y"}:
         return ""
