@@ -13,8 +13,8 @@ from typing import Any, cast
 
 from bdapanel.alarms.battery import BatteryMemory
 from bdapanel.alarms.conditions import Change
-from bdapanel.alarms.loop import LoopMemory
 from bdapanel.alarms.panel import PanelLogic
+from bdapanel.annunciator.memory_files import WiringMemory
 from bdapanel.annunciator.pages import View, page_for
 from bdapanel.annunciator.scanner import Scanner
 from bdapanel.board.board import Board
@@ -51,7 +51,7 @@ class SimulatedPanel:
         self._wire_clock, self._copper = stand_ins.WireClock(), Copper()
         self._field, self._observer = Field(wired[0], self._copper, 0), Observer(wired[1], self._copper, 0)
         self._wires = RigWires(self._copper, self._wire_time)
-        self._loops: dict[str, LoopMemory] = {}  # loops.json
+        self._wiring = WiringMemory({}, {})  # loops.json
         self._saved_at, self._ids = 0.0, itertools.count(1)
         self._services = AsyncExitStack()
         self._stall: tuple[int, float] | None = None
@@ -74,7 +74,7 @@ class SimulatedPanel:
         if self._board:
             self._board.close()
         self._site, self._has_noc, self._board = site, has_noc, Board(layout, self._wires)
-        self._logic = PanelLogic(site, layout, batteries, self._loops)
+        self._logic = PanelLogic(site, layout, batteries, self._wiring.loops, self._wiring.chattering)
         self._scanner = Scanner(self._board, self._logic, self._wire_clock, site.timing.debounce)
         self._health = {"panel.display": "normal", "panel.battery": "normal"}
         self._kept: list[Report] = []
@@ -127,7 +127,7 @@ class SimulatedPanel:
         if not world.scanning:
             return Sight(self._normal_relays(), "", False, set())
         snapshot, logic, now_s = self._logic.snapshot(ScanFigures()), self._logic, self.clock.monotonic()
-        self._loops = logic.loops.memories()
+        self._wiring = WiringMemory(logic.loops.memories(), logic.chatter_memories())
         if world.disk == "well":
             self.batteries, self._saved_at = logic.batteries.memories(), world.now
         if world.serving:
