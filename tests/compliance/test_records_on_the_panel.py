@@ -255,7 +255,7 @@ async def test_the_packet_tells_tests_removals_and_unknown_time_from_real_outage
     text = await packet_text(site, tmp_path / "a.pdf")
     for words in (
         *("1 outage; the longest", "(walk test)", "Walk tests raised 1 alarm", "then removed; not restored"),
-        *("not running for 10 min", "1 record of an outage cannot be read", "this list is not complete"),
+        *("not recorded for 10 min", "1 record of an outage cannot be read", "this list is not complete"),
     ):
         assert words in text
 

@@ -154,7 +154,7 @@ def test_a_backup_taken_during_writes_is_one_whole_instant_and_restores(tmp_path
     writer.join()
     assert [path.name for path in (tmp_path / "restored").iterdir()] == [database.FILE_NAME]
     copied = stored(tmp_path / "restored")
-    assert f"{len(copied):,} events" in result.stdout
+    assert f"{len(copied):,} events" in result.stdout and "add --site" in result.stderr
     assert len(copied) >= 2000 and len(copied) % 2 == 0
     assert copied == stored(tmp_path / "state")[: len(copied)]
 

@@ -60,6 +60,14 @@ def archive(tmp_path):
     return tmp_path / "panel.tar.gz"
 
 
+def test_a_mistake_in_the_site_file_is_said_to_leave_no_backup(tmp_path):
+    card = Card(tmp_path).fill()
+    card.site.write_text(card.site.read_text().replace("label", "lable"))
+    result = card.back_up(out := tmp_path / "panel.tar.gz")
+    assert (result.exit_code, out.exists()) == (2, False)
+    assert 'Did you mean "label"' in result.stderr and "No backup was made" in result.stderr
+
+
 def test_a_running_panel_is_backed_up_and_goes_on_from_a_new_card(tmp_path):
     (tmp_path / "old").mkdir()
     archive, new = tmp_path / "panel.tar.gz", tmp_path / "new"

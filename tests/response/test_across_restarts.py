@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 
 from bdapanel.core.link import Report
+from bdapanel.journal.backup import back_up
 from bdapanel.journal.database import FILE_NAME, StorageError
 from bdapanel.journal.journal import Journal
 from bdapanel.response import service
@@ -50,6 +51,21 @@ async def test_time_with_no_panel_is_an_outage_that_is_recorded_paged_and_counte
         assert (outage.point, outage.since[11:19], event.data["seconds"]) == ("unwatched", "14:00:00", seconds)
         assert sorted(b.heads()) == heads
         assert "Panel was not running" in b.texts()[0]
+
+
+async def test_time_since_a_restored_backup_is_not_called_time_that_the_panel_was_off(tmp_path):
+    async with building(tmp_path) as b:
+        (new_card := tmp_path / "new card").mkdir()
+        back_up(b.state_dir, new_card / FILE_NAME)
+        await b.wait(HOUR)
+        await b.stop()
+        b.state_dir = new_card
+        await dead_for(b, 600, reboot=True)
+        await dead_for(b, 600, reboot=True)
+        restored, later = b.recorded("unwatched")
+        assert restored.text == "Panel put back from a backup, no record of boosters for about 1 h 10 min"
+        assert (restored.data["exact"], later.data["exact"]) == (False, True)
+        assert "from a backup" in b.texts()[0] and "was not running" in later.text
 
 
 async def test_a_failure_found_after_dead_time_counts_from_when_the_panel_died(tmp_path):

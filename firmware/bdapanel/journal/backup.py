@@ -45,7 +45,10 @@ def back_up(state_dir: Path, out: Path) -> int:
 def back_up_panel(site_path: Path, state_dir: Path, out: Path) -> Backup:
     """Write one archive of the site file, the files that it names and the state folder, or nothing."""
     require_new(out)
-    site, warnings = load_site(site_path), []
+    try:
+        site, warnings = load_site(site_path), []
+    except BadInput as error:
+        raise BadInput(f"{error}\nNo backup was made. Mend the site file first.") from None
     sources = {archive.SITE: site_path}
     for place, path in named_files_by_place(site).items():
         if _is_a_file(path):
@@ -159,5 +162,6 @@ def _copy_journal(db: sqlite3.Connection, path: Path) -> tuple[int, int]:
         copy.execute("PRAGMA journal_mode = DELETE")  # one file, which opens on a read-only medium too
         with copy:
             marks.put(copy, marks.COPY, 1)
+            marks.put(copy, marks.UNUSED_COPY, 1)
         check(copy)
         return int(copy.execute("SELECT count(*) FROM event").fetchone()[0]), events.last_seq(copy)

@@ -10,6 +10,7 @@ from bdapanel.journal import rows
 T = TypeVar("T")
 
 DELIVERED = "delivered"  # the broker has acknowledged every event up to this seq
+UNUSED_COPY = "unused_copy"  # no panel has run on this backup yet, so what followed it is not on record
 COPY = "copy"  # the file began as a backup, so the panel may have used numbers beyond its last
 
 

@@ -24,6 +24,8 @@ ORDINARY_RESTART_S = 10  # a longer gap in the scans is an outage
 GRACE_S = 2  # for the state to catch up with the events
 RETURN_S = 20  # for the services to raise a trouble again after a start
 
+_NOT_RUNNING = "Panel was not running, boosters unwatched"
+_SINCE_BACKUP = "Panel put back from a backup, no record of boosters"
 _BEGUN_BY = {end: start for start, end in ENDED_BY.items()}
 FOLLOWED_KINDS = (*ENDED_BY, *_BEGUN_BY, "start", "stall")
 
@@ -41,6 +43,7 @@ class Findings:
 class ConditionFollower:
     def __init__(self, site: Site, book: IncidentBook, impairments: Impairments, record: Record) -> None:
         self.last_scan: Timestamp | None = None
+        self.from_backup = False  # whether the last scan before this start is known only from a backup
         self._book, self._impairments, self._record = book, impairments, record
         self._notify_after_s = float(notify_after_s(site))
         watched = watched_inputs(layout_of(site), site.timing.debounce, site.timing.chatter_limit)
@@ -53,7 +56,7 @@ class ConditionFollower:
         kind, at = _BEGUN_BY.get(event.kind, event.kind), Timestamp.of(event)
         at_start = bool(event.data.get("at_start"))
         if kind == "start" and self.last_scan and at.boot_id == now.boot_id:
-            self._unwatched_since = self._note_unwatched(event.id, self.last_scan, at)
+            self._unwatched_since = self._note_unwatched(event.id, self.last_scan, at, self.from_backup)
         elif kind == "stall":
             self._note_unwatched(event.id, at.at(at.monotonic_s - event.data["seconds"]), at)
         elif kind not in ENDED_BY or event.point is None:
@@ -111,12 +114,14 @@ class ConditionFollower:
         if known.wrong and alarm_at.since_s(known.outage.onset) > GRACE_S:
             self._book.restore(known.outage.key, alarm_at, unseen=True)
 
-    def _note_unwatched(self, id: str, since: Timestamp, until: Timestamp) -> Timestamp | None:
+    def _note_unwatched(
+        self, id: str, since: Timestamp, until: Timestamp, from_backup: bool = False
+    ) -> Timestamp | None:
         """Returns `since` if the gap was an outage."""
         seconds = until.since_s(since)
         if seconds < ORDINARY_RESTART_S and until.measures(since):
             return None
-        text = "Panel was not running, boosters unwatched"
+        text = _SINCE_BACKUP if from_backup else _NOT_RUNNING
         outage = Outage(
             id=id,
             kind="trouble",
@@ -129,8 +134,8 @@ class ConditionFollower:
         )
         self._fail(outage)
         self._book.restore(outage.key, until)
-        exact = until.measures(since)
-        said = f"{text} for {'about' if exact else 'at least'} {span(seconds)}"
+        exact = until.measures(since) and not from_backup
+        said = f"{text} for {'about' if until.measures(since) else 'at least'} {span(seconds)}"
         self._record("unwatched", said, since=iso(since.utc), seconds=round(seconds), exact=exact, outage=id)
         return since
 

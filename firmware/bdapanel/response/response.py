@@ -53,6 +53,7 @@ class Response:
         self._damaged = loaded.damaged
         if last_run := last_scan or loaded.last_scan:
             self.conditions.last_scan = self.conditions.last_scan or last_run.at
+            self.conditions.from_backup = loaded.from_backup and last_scan is None
             if not last_run.log_is_whole:
                 self.rules.log.doubt()
                 self._drop_restores_of_removed_boosters()

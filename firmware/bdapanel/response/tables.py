@@ -23,6 +23,7 @@ class Loaded(Stored):
     impairments: list[Impairment] = field(default_factory=list)
     followed_seq: int = 0
     last_scan: LastScan | None = None
+    from_backup: bool = False  # the panel may have run on for long after `last_scan`
 
 
 @dataclass
@@ -57,6 +58,7 @@ def load(db: sqlite3.Connection) -> Loaded:
     seq = marks.get(db, _FOLLOWED, 0)
     loaded.followed_seq = seq if isinstance(seq, int) else 0
     loaded.last_scan = decode(marks.get(db, _LAST_SCAN, b""), LastScan)
+    loaded.from_backup = bool(marks.get(db, marks.UNUSED_COPY, 0))
     return loaded
 
 
@@ -73,6 +75,8 @@ def save(db: sqlite3.Connection, unsaved: Unsaved) -> None:
         marks.put(db, _FOLLOWED, unsaved.followed_seq)
     if unsaved.last_scan:
         marks.put(db, _LAST_SCAN, msgspec.json.encode(unsaved.last_scan))
+        if marks.get(db, marks.UNUSED_COPY, 0):
+            marks.put(db, marks.UNUSED_COPY, 0)
     if unsaved.damage_is_known:
         incident_tables.delete_damaged(db)
         marks.put(db, _KNOWN_DAMAGE, " ".join(name for name, _, row in _rows(db) if row is None))

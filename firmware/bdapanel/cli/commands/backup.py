@@ -26,6 +26,8 @@ def command(out: Path, site_path: Path | None, state_dir: Path) -> None:
         is_office = os.path.exists(state_dir / office_database.FILE_NAME)  # False too if the folder is closed to us
         count = office_backup.back_up(state_dir, out) if is_office else back_up(state_dir, out)
         click.echo(f"{out}: {counted(count, 'event')} and all other records, copied and checked.")
+        if not is_office:
+            click.echo("This is the journal alone. To be ready for a dead SD card, add --site.", err=True)
         return
     backup = back_up_panel(site_path, state_dir, out)
     for warning in backup.warnings:

@@ -78,7 +78,7 @@ def _summary(outages: list[OutageView], now: datetime) -> Iterator[str]:
         yield f"Walk tests raised {counted(tests, 'alarm')}, which these figures leave out."
     if unwatched:
         length = span(sum(_length_s(each, now) for each in unwatched))
-        yield f"The panel was not running for {length} in all, and the boosters' state in that time is not recorded."
+        yield f"The boosters' state is not recorded for {length} in all: the panel was off, or its record was lost."
     if damaged := sum(each.point == history.DAMAGED for each in outages):
         yield f"{counted(damaged, 'record')} cannot be read, so this list is not complete."
 
