@@ -97,3 +97,25 @@ def test_a_point_is_suggested_by_its_meaning_or_else_all_are_listed(word, point)
 def test_no_and_nc_are_explained_since_a_relays_markings_can_mean_the_reverse(word, cure):
     with pytest.raises(BadInput, match=cure):
         make_site(hardware=f'contact = "{word}"')
+
+
+@pytest.mark.parametrize(
+    ("line", "cure"),
+    [
+        ('without = ["low_battery"]', 'Did you mean "battery_low"'),
+        ('without = ["ac_loss"]', "cannot be left out"),
+        ('points.ac_fail.contact = "normally-open"', 'Did you mean "ac_loss"'),
+    ],
+)
+def test_a_wrong_point_is_named_at_its_own_line(tmp_path, line, cure):
+    run("init", path := tmp_path / "site.toml")
+    path.write_text(text := path.read_text().replace('# battery.rated = "12h"', line))
+    with pytest.raises(BadInput, match=f"site.toml:{text.splitlines().index(line) + 1}: .*{cure}"):
+        load_site(path)
+
+
+def test_the_manuals_topic_is_warned_of_and_no_url_is_shown(tmp_path):
+    run("init", path := tmp_path / "site.toml")
+    path.write_text(f'{path.read_text()}\n[[person]]\nid = "me"\nnotify = ["ntfy://127.0.0.1:9/YOUR-TOPIC"]\n')
+    output = run("check", path).output
+    assert "still has the manual's YOUR-TOPIC" in output and "ntfy://" not in output

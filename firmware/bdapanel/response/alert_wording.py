@@ -93,7 +93,7 @@ class AlertWording:
     def _cause(self, message: Message, incidents: Sequence[Incident], now: Timestamp) -> Iterator[str]:
         words = self._words
         if not incidents:
-            yield f"Alerts reach you by this route. Wrong now: {self._wrong_now()}."
+            yield f"Alerts reach you by this route. {self._wrong_now()}"
             return
         if message.news == "notice":
             yield words.department_notice(incidents)
@@ -124,7 +124,7 @@ class AlertWording:
 
     def _wrong_now(self) -> str:
         wrong = [each for each in self._book.wrong() if not each.outage.point.startswith("route_")]
-        return self._words.summary(wrong) if wrong else "no alarm"
+        return f"Wrong now: {self._words.summary(wrong)}." if wrong else "There is no alarm now."
 
     def _effect(self, message: Message, incidents: Sequence[Incident]) -> str:
         """The snapshot trails the events, so an alarm counts for at least what it alone would mean."""

@@ -29,6 +29,13 @@ def never_called(people: Sequence[Person], names: Collection[str]) -> list[Perso
     return [person for person in people if not any(map(person.answers_to, names))]
 
 
+def examples_left(people: Sequence[Person]) -> Iterator[str]:
+    for person in people:
+        for place, url in urls_of(person):
+            if "YOUR-TOPIC" in url.upper():
+                yield f"{place} still has the manual's YOUR-TOPIC, which anyone can read. Make up a long name."
+
+
 def _url_mistakes(person: Person) -> Iterator[str]:
     for place, url in urls_of(person):
         if len(url) > LONGEST_URL:

@@ -61,7 +61,10 @@ def _lines(text: str) -> dict[Place, int]:
                     table = (*table, counts[table] - 1)
             lines[table] = number
         elif key := re.match(r"\s*([\w.-]+)\s*=", line):
-            lines[(*table, *key[1].split("."))] = number
+            place = (*table, *key[1].split("."))
+            for depth in range(len(table) + 1, len(place)):
+                lines.setdefault(place[:depth], number)
+            lines[place] = number
     return lines
 
 

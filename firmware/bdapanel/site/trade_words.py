@@ -20,6 +20,7 @@ _TRADE_WORDS = {
     "oscillation": f"{_BOOSTER}?(osc|oscillation|oscillating){_FAILED}",
     "normally-open": "no|forma|open|normal(ly)?open(ed)?",
     "normally-closed": "nc|formb|closed|normal(ly)?closed?",
+    "gpio": "shop(parts)?|header",
     "single": "seol|1",
     "double": "deol|dual|2",
     "booster": f"{_BOOSTER}s?",
@@ -28,9 +29,10 @@ _TRADE_WORDS = {
 }
 _OTHER_SIGNALS = f"(dc|pa|ups|rf){_FAILED}"  # spelt like "ac_loss", but not the same thing
 # A relay's NO and NC terminals are named with its coil off, and many boosters keep the coil on while all is well.
+_BY_METER = "Go by a meter, not by the terminal's marking."
 _MEANINGS = {
-    "normally-open": " That is a contact that is open while the booster is healthy, and closes on alarm.",
-    "normally-closed": " That is a contact that is closed while the booster is healthy, and opens on alarm.",
+    "normally-open": f" That contact is open while the booster is healthy, and closes on alarm. {_BY_METER}",
+    "normally-closed": f" That contact is closed while the booster is healthy, and opens on alarm. {_BY_METER}",
 }
 _SURE_LIKENESS, _SLIP_LIKENESS, _CLEAR_LEAD = 0.8, 0.9, 0.1
 _MOST_LISTED = 30
@@ -39,6 +41,9 @@ _MOST_LISTED = 30
 def meant(word: str, choices: Iterable[str]) -> str | None:
     """The choice that `word` stands for in the trade or misspells, if there is no doubt."""
     letters, names = _letters(word[:100]), list(choices)
+    owner, dot, part = word.partition(".")  # as in "north.ac_fail"
+    if dot and (parts := [name.partition(".")[2] for name in names if name.startswith(f"{owner}.")]):
+        return f"{owner}.{found}" if (found := meant(part, parts)) else None
     for name, pattern in _TRADE_WORDS.items():
         if re.fullmatch(pattern, letters) and name in names:
             return name

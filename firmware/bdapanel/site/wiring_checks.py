@@ -83,10 +83,13 @@ def _names(site: Site) -> Iterator[Mistake]:
 def _booster(site: Site, booster: Booster, place: Place) -> Iterator[Mistake]:
     rules, battery = monitoring(site.site.rules), booster.battery
     optional = [point.id for point in rules.points if point.if_available]
-    for name in set(booster.without) - set(optional):
-        allowed = ", ".join(optional) or "none"
-        yield Mistake((*place, "without"), f'"{name}" cannot be left out. {site.site.rules} allows: {allowed}.')
     known = [p.id for p in rules.points] + [p.id for p in site.points if booster.id in p.boosters]
+    for name in set(booster.without) - set(optional):
+        if name in known:
+            allowed = ", ".join(optional) or "none"
+            yield Mistake((*place, "without"), f'"{name}" cannot be left out. {site.site.rules} allows: {allowed}.')
+        else:
+            yield Mistake((*place, "without"), f'no point is called "{name}". {suggestion(name, known)}')
     for name, wire in booster.points.items():
         if name not in known:
             yield Mistake((*place, "points", name), f"no such point. {suggestion(name, known)}")

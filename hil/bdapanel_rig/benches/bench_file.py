@@ -7,9 +7,9 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from msgspec import field, structs
 
-from bdapanel.core.text import suggest
 from bdapanel.site import document
 from bdapanel.site.layout import Layout
+from bdapanel.site.trade_words import suggestion
 from bdapanel.site.types import Line, Mistake, Place, Table, doc
 
 
@@ -99,7 +99,7 @@ def _check(file: BenchFile, layout: Layout) -> Iterator[Mistake]:
         for owner, entries in getattr(file, table).items():
             for key in entries:
                 if (name := f"{owner}.{key}") not in names:
-                    yield Mistake((table, owner, key), f"the site has no such {table[:-1]}. {suggest(name, names)}")
+                    yield Mistake((table, owner, key), f"the site has no such {table[:-1]}. {suggestion(name, names)}")
     first: dict[Gpio, Place] = {}
     for place, line in file.wires():
         if line and first.setdefault(line, place) != place:

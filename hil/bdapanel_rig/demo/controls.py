@@ -5,9 +5,9 @@ import asyncio
 from msgspec import Struct
 
 from bdapanel.core.errors import BadInput, Refused
-from bdapanel.core.text import suggest
 from bdapanel.hub.client import ask
 from bdapanel.hub.commands import Commands
+from bdapanel.site.trade_words import suggestion
 from bdapanel_rig.benches.bench import ContactState
 from bdapanel_rig.benches.virtual import VirtualBench
 from bdapanel_rig.demo.scene import Scene
@@ -50,7 +50,7 @@ class Controls:
     async def _set(self, asked: _Set, by: str) -> None:
         contacts = self._scene.contacts
         if asked.point not in contacts:
-            raise BadInput(f'No point is called "{asked.point}". {suggest(asked.point, contacts)}')
+            raise BadInput(f'No point is called "{asked.point}". {suggestion(asked.point, contacts)}')
         self._bench.set(asked.point, asked.state)
         contacts[asked.point] = asked.state
 

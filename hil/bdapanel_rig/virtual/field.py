@@ -4,10 +4,10 @@ from math import inf
 from typing import get_args
 
 from bdapanel.core.errors import BadInput
-from bdapanel.core.text import suggest
 from bdapanel.site.layout import BUTTONS, GROUND_FAULT, SLOT_PINS, Input
 from bdapanel.site.loop import FULL_SCALE, Reading
 from bdapanel.site.model import Site
+from bdapanel.site.trade_words import suggestion
 from bdapanel.site.wiring import layout_of
 from bdapanel_rig.virtual.copper import NO_ADC, NO_PIN, SLOTS, Copper
 from bdapanel_rig.virtual.earth import GROUND_STATES, Pair, levels
@@ -19,7 +19,7 @@ _HEADER_PULL_UP_OHMS, _HEADER_HIGH = 10_000, 0.6  # the second is a part of the 
 
 def choose(name: str, value: object, choices: tuple[str, ...]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise BadInput(f'{name}: no "{value}". {suggest(str(value), choices)}')
+        raise BadInput(f'{name}: no "{value}". {suggestion(str(value), choices)}')
     return value
 
 

@@ -29,7 +29,7 @@ def command(site_path: Path) -> None:
         click.echo(
             "This rule set has not been checked against the published code. Confirm it with the fire department."
         )
-    for warning in examples_left(site):
+    for warning in (*examples_left(site), *checks.examples_left(site.people)):
         click.echo(f"Warning: {warning}")
     for twin in repeats(("booster",), "label", [booster.label for booster in site.boosters]):
         click.echo(f"Warning: a firefighter could not tell two boosters apart: {twin.text}")

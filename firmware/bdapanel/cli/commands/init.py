@@ -37,7 +37,7 @@ def command(site_path: Path, board: str | None, rules: str | None, boosters: int
         board = board or _ask_board(boosters or 1)
         rules = rules or _ask_rules()
         if board == "cards" and not boosters:
-            boosters = click.prompt("How many boosters", 1, type=_COUNT)
+            boosters = click.prompt("How many boosters, from 1 to 32", 1, type=_COUNT)
     board, boosters = board or "cards", boosters or 1
     if board != "cards" and boosters > 1:
         raise BadInput(f"The Pi's header has pins for one booster. For {boosters}, use --board cards.")
