@@ -154,7 +154,7 @@ def test_a_backup_taken_during_writes_is_one_whole_instant_and_restores(tmp_path
     writer.join()
     assert [path.name for path in (tmp_path / "restored").iterdir()] == [database.FILE_NAME]
     copied = stored(tmp_path / "restored")
-    assert f"{len(copied):,} events" in result.stdout and "add --site" in result.stderr
+    assert f"{len(copied):,} events" in result.stdout and not result.stderr
     assert len(copied) >= 2000 and len(copied) % 2 == 0
     assert copied == stored(tmp_path / "state")[: len(copied)]
 
@@ -167,6 +167,12 @@ async def test_seq_still_rises_on_a_new_card_with_an_old_backup(tmp_path):
         hub.record("note")
         await hub.settle()
     assert stored(tmp_path / "new")[1].seq > 10_000_000
+
+
+def test_a_journal_alone_under_an_archives_name_is_warned_of(tmp_path):
+    seed(tmp_path, [make_event(1)])
+    result = run(tmp_path, "backup", tmp_path / "panel.tar.gz")
+    assert (result.exit_code, "Add --site" in result.stderr) == (0, True)
 
 
 def test_a_backup_overwrites_nothing_and_names_a_bad_place(tmp_path):

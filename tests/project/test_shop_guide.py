@@ -53,7 +53,7 @@ class Reader(ExitStack):
         if command in self.stand_ins:
             self.printed[command] = self.stand_ins[command]()
             return
-        typed = command.replace("ntfys://ntfy.sh/", f"ntfy://127.0.0.1:{self.ntfy_port}/")
+        typed = command.replace("ntfys://ntfy.sh/YOUR-TOPIC", f"ntfy://127.0.0.1:{self.ntfy_port}/mill-street-7q2x")
         assert "sudo" not in typed and "ntfy.sh" not in typed
         env = shell_environment(self.folder / "state")
         if command == "bdapanel doctor":

@@ -6,6 +6,8 @@ import click
 from bdapanel.cli.frame import PATH, state_option
 from bdapanel.core.text import counted
 
+_ARCHIVE_ENDINGS = (".gz", ".tgz", ".tar", ".zip")
+
 
 @click.command()
 @click.argument("out", type=PATH)
@@ -26,8 +28,8 @@ def command(out: Path, site_path: Path | None, state_dir: Path) -> None:
         is_office = os.path.exists(state_dir / office_database.FILE_NAME)  # False too if the folder is closed to us
         count = office_backup.back_up(state_dir, out) if is_office else back_up(state_dir, out)
         click.echo(f"{out}: {counted(count, 'event')} and all other records, copied and checked.")
-        if not is_office:
-            click.echo("This is the journal alone. To be ready for a dead SD card, add --site.", err=True)
+        if not is_office and out.suffix.lower() in _ARCHIVE_ENDINGS:
+            click.echo("Warning: this is the journal alone, which `restore` cannot use. Add --site.", err=True)
         return
     backup = back_up_panel(site_path, state_dir, out)
     for warning in backup.warnings:
