@@ -82,8 +82,10 @@ def test_at_rest_it_spares_the_card(pi_with_state_disk, report):
     pi.ask("pause", REST_S)
     pi.run("sync")
     mb_a_day = (state.bytes_written - state_before) * DAY_S / REST_S / 1e6
+    # Read before the search below, which can slow an emulated guest until the broker gives up on it.
+    logged_after = pi.run("journalctl -q -b -u bdapanel")
     system_kb = (system.bytes_written - system_before) / 1e3
     report(f"At rest: the state disk gets {mb_a_day:.1f} MB a day. The system disk got {system_kb:.0f} kB meanwhile.")
     report("Changed there: " + " ".join(pi.run(f"find / -xdev -type f -mmin -{REST_S // 60}").split()))
-    assert pi.run("journalctl -q -b -u bdapanel") == logged, "the panel's log would wear the system disk"
+    assert logged_after == logged, "the panel's log would wear the system disk"
     assert 0 < mb_a_day <= MOST_MB_A_DAY
