@@ -36,6 +36,7 @@ def test_a_screenshot_is_the_displays_own_size(panel):
     [
         ({"set": {"north.ac_los": "alarm"}}, 'Did you mean "north.ac_loss"'),
         ({"set": {"north.ac_fail": "alarm"}}, 'Did you mean "north.ac_loss"'),
+        ({"set": {"north.ac_loss": "x"}}, "normal, alarm, open, short"),
         ({"set": {"north.ac_loss": "on"}}, "normal, alarm, open, short"),
         ({"set": {"north.card": 5}}, "absent"),
         ({"press": "reset"}, "acknowledge"),
